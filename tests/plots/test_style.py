@@ -41,3 +41,13 @@ def test_a_notebook_gets_the_same_small_sharp_png_each_time(monkeypatch):
     assert "Software" not in image.info
     assert image.width > 1.7 * first.metadata["image/png"]["width"]
     assert (np.asarray(image.convert("RGBA"))[0] == 255).all()
+
+
+def test_the_palette_keeps_every_pixel_in_its_place_and_near_its_colour():
+    from lifetest.plots.style import _with_palette
+
+    rng = np.random.default_rng(1)
+    pixels = np.full((40, 90, 4), 255, np.uint8)
+    pixels[5:35, 10:70, :3] = rng.integers(256, size=(30, 20, 1)).repeat(3, axis=1) * [1, 1, 0]
+    found = np.asarray(_with_palette(Image.fromarray(pixels)).convert("RGBA"))
+    assert np.abs(found.astype(int) - pixels).max() <= 1

@@ -164,17 +164,18 @@ class Bootstrap:
         _, gradient = linearise(target, self.fit.distribution, peak_of(self.fit))
         score = (self._scores @ gradient[..., None])[..., 0]
         score -= score.mean(axis=1, keepdims=True)
-        return (score**3).mean(axis=1) / (6 * (score**2).mean(axis=1) ** 1.5)
+        square = score**2
+        return (square * score).mean(axis=1) / (6 * square.mean(axis=1) ** 1.5)
 
     @cached_property
     def _scores(self) -> Array:
         """Each resample's score at the fit that it was drawn from, (batch, resamples, p)."""
         peak, (size, resamples, p) = peak_of(self.fit), self._estimates.shape
         points = peak.point[:, None] + _STEP * np.eye(p + 1, p, -1) @ peak.frame.mT
-        scores = np.full((size * resamples, p), np.nan)
+        distribution, scores = self.fit.distribution, np.full((size * resamples, p), np.nan)
+        theta = _family.unpack(distribution, points)
         for slots, batch in resample(self.fit, self._plan, resamples, deepcopy(self._generator)):
-            objective = _family.log_likelihood(self.fit.distribution, batch)
-            loglik = objective(points[slots // resamples], np.arange(len(batch)))
+            loglik = _family.loglik(distribution, batch, *(at[slots // resamples] for at in theta))
             scores[slots] = (loglik[:, 1:] - loglik[:, :1]) / _STEP
         return scores.reshape(size, resamples, p)
 

@@ -128,7 +128,8 @@ class Comparison:
         come ``ours``, ``mcse``, ``runs``, ``tolerance``, ``verdict``, ``note``, and ``other``,
         the result of the computation that explains the cell.
         """
-        verdicts, notes = zip(*map(self._settle, range(len(self._printed))), strict=True)
+        blank = (self._printed["printed"] == "").tolist()
+        verdicts, notes = zip(*map(self._settle, range(len(blank)), blank), strict=True)
         return self._printed.assign(
             ours=self._ours["value"],
             mcse=self._ours["mcse"],
@@ -222,11 +223,10 @@ class Comparison:
             for cell, row in zip(cell_names(frame), frame.to_dict("records"), strict=True)
         ]
 
-    def _settle(self, row: int) -> tuple[str, str]:
+    def _settle(self, row: int, unreadable: bool) -> tuple[str, str]:
         """A cell's verdict and note, from the rules and then the marks, in order of precedence."""
         verdict, _, note = self._first[row]
         marks = {mark: notes[row] for mark, notes in self._marks.items()}
-        unreadable = not self._printed["printed"].iat[row]
         if (reason := marks["nonexistent"] or marks["differs"]) and not unreadable:
             verdict, note = "differs", reason
         if marks["undetermined"]:

@@ -29,7 +29,7 @@ border:solid #8884;border-width:0 1px 1px 0}
 .ledger th{background:var(--pst-color-background,var(--jp-layout-color0,#fff))}
 .ledger thead{position:sticky;top:0;z-index:2}
 .ledger thead th{text-align:center}
-.ledger th.label{position:sticky;left:0;text-align:left;font-weight:400;min-width:6em}
+.ledger th.label{position:sticky;left:0;z-index:1;text-align:left;font-weight:400;min-width:6em}
 .ledger th.label span{white-space:nowrap}
 .ledger p,.ledger ol{font-size:.8rem;margin:.5em 0}
 .ledger td.reproduced{background:#0072b218}

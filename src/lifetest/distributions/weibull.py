@@ -1,12 +1,12 @@
 """The Weibull distribution: S(x) = exp(-(x / scale)**shape).
 
-The shortcut is written in y = log(latest time / x), which is free of the unit of time.
+The shortcuts are written in y = log(latest time / x), which is free of the unit of time.
 """
 
 import numpy as np
 from scipy.special import gammaln
 
-from .._arrays import Array
+from .._arrays import Array, blocks
 from .._solvers import Peak, find_root
 from ..sample import Sample
 from . import _family
@@ -50,6 +50,20 @@ class Weibull(Distribution):
         shape = sample.failures / (sample.failed * y).sum(axis=1)
         exposure = ((sample.failed + sample.withdrawn) * np.exp(-shape[:, None] * y)).sum(axis=1)
         return [(shape, sample.duration * (exposure / sample.failures) ** (1 / shape))]
+
+    def _loglik(self, sample: Sample, *theta: Array) -> Array:
+        """The data enter through one sum for each shape, whatever the scale."""
+        (shape, scale), (time, failed, units, failures) = theta, columns(sample)
+        latest = np.log(sample.duration)
+        y, shapes = latest - np.log(time), shape.reshape(len(shape), -1).T.copy()
+        exposure = np.zeros(shapes.shape)
+        for span in blocks(len(y), shapes.size):
+            exposure += np.einsum("rb,krb->kb", units[span], np.exp(y[span] * -shapes[:, None]))
+        rest = failures * (np.log(shapes) - latest) - (shapes - 1) * total(failed, y)
+        column = (slice(None), *[None] * (shape.ndim - 1))
+        w = shape * (latest[column] - np.log(scale))
+        level, weight = (part.T.reshape(shape.shape) for part in (rest, exposure))
+        return level + failures[column] * w - weight * np.exp(w)
 
     def _maximum(self, sample: Sample) -> Peak:
         return right_censored_peak(sample)

@@ -5,6 +5,7 @@ from io import BytesIO
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -78,11 +79,23 @@ def _inline_png(figure: Figure) -> tuple[bytes, dict[str, int]] | None:
     if not figure.axes:
         return None
     full, small = BytesIO(), BytesIO()
-    figure.savefig(full, format="png", bbox_inches="tight", pil_kwargs={"compress_level": 0})
-    image = Image.open(full).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
+    figure.savefig(full, format="tiff", bbox_inches="tight")
+    image = _with_palette(Image.open(full).convert("RGBA"))
+    image.save(small, "png")
     inches = image.width / mpl.rcParams["savefig.dpi"]
     return small.getvalue(), {"width": round(inches * _CSS_PIXELS_PER_INCH)}
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """The image in 256 colours. A figure is mostly runs of one colour: each is looked up once."""
+    pixels = np.frombuffer(image.tobytes(), np.uint32)
+    starts = np.flatnonzero(np.append(True, pixels[1:] != pixels[:-1]))
+    runs = Image.frombytes("RGBA", (len(starts), 1), pixels[starts].tobytes()).convert("RGB")
+    runs = runs.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    codes = np.repeat(np.asarray(runs), np.diff(starts, append=pixels.size))
+    result = Image.frombytes("P", image.size, codes.tobytes())
+    result.putpalette(runs.getpalette() or [])
+    return result
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:

@@ -36,9 +36,9 @@ class Marginal:
     #: Whether the density may have several peaks, far apart.
     irregular: bool = False
 
-    def quantile(self, p: float) -> Array:
-        """The value below which the probability is ``p``."""
-        return self._at(np.arange(len(self.knots)), np.array([p]))[0]
+    def quantile(self, p: float | Array) -> Array:
+        """The value below which the probability is ``p``; or a row for each of a column."""
+        return self._at(np.arange(len(self.knots)), np.asarray(p))[0]
 
     def pdf(self, x: Array) -> Array:
         """The density at the points ``x``, (batch, points)."""
@@ -74,7 +74,8 @@ class Marginal:
             limits[:, rows], tilt = self._candidate(rows, odds, level)
             slope = np.fmax((tilt - previous) / step, 0.2)
         least, greatest = self.target.bounds
-        others += [(least, self.quantile(level)), (self.quantile(1 - level), greatest)]
+        high, low = self.quantile(np.array([[level], [1 - level]]))
+        others += [(least, high), (low, greatest)]
         for lower, upper in others:
             shorter = upper - lower < limits[1] - limits[0]
             limits = np.where(shorter, np.stack(np.broadcast_arrays(lower, upper)), limits)
@@ -83,22 +84,20 @@ class Marginal:
     def _candidate(self, rows: Array, odds: Array, level: float) -> tuple[Array, Array]:
         """An interval that holds ``level``, and the log ratio of the densities at its ends."""
         below = (1 - level) * expit(odds)
-        (lower, left), (upper, right) = self._at(rows, below), self._at(rows, below + level)
-        return np.stack([lower, upper]), left - right
+        limits, (left, right) = self._at(rows, below + np.array([[0], [level]]))
+        return limits, left - right
 
     @cached_property
     def _stacked(self) -> Array:
         """Every distribution function, each raised by 2 above the last, as one rising sequence."""
-        rising = np.maximum.accumulate(np.nan_to_num(self.cdf).clip(0, 1), axis=1)
+        rising = np.maximum.accumulate(np.fmin(np.fmax(self.cdf, 0), 1), axis=1)
         return (rising + 2 * np.arange(len(rising))[:, None]).ravel()
 
     def _at(self, rows: Array, p: Array) -> tuple[Array, Array]:
-        """The quantile at one ``p`` for each of some samples, and the log density there."""
+        """The quantile at ``p`` (..., rows) for each of some samples, and the log density there."""
         size = self.knots.shape[1]
-        cell = (self._stacked.searchsorted(p + 2 * rows, "right") - 1 - size * rows).clip(
-            0, size - 2
-        )
-        start, length, (base, first, second, third) = self._cubic(rows, cell)
+        cell = self._stacked.searchsorted(p + 2 * rows, "right") - 1 - size * rows
+        start, length, (base, first, second, third) = self._cubic(rows, cell.clip(0, size - 2))
         t = (p - base) / (first + second + third)
         for _ in range(3):
             density = np.maximum(first + t * (2 * second + 3 * t * third), 1e-300)
@@ -110,9 +109,10 @@ class Marginal:
 
     def _cubic(self, rows: Array, cell: Array) -> tuple[Array, Array, tuple[Array, ...]]:
         """A cell's start and length, and the coefficients of the distribution function in it."""
-        start, base = self.knots[rows, cell], self.cdf[rows, cell]
-        length, rise = self.knots[rows, cell + 1] - start, self.cdf[rows, cell + 1] - base
-        left, right = self.density[rows, cell] * length, self.density[rows, cell + 1] * length
+        ends = np.add.outer([0, 1], rows * self.knots.shape[1] + cell)
+        (start, end), (base, top) = self.knots.take(ends), self.cdf.take(ends)
+        length, rise = end - start, top - base
+        left, right = self.density.take(ends) * length
         return start, length, (base, left, 3 * rise - 2 * left - right, left + right - 2 * rise)
 
 
@@ -224,15 +224,16 @@ def _of_spectrum(
     # The true terms fall and the quadrature's errors rise: cut where the two meet.
     k, stretch = np.arange(spectrum.shape[1]), nodes.count // 16
     effect = np.abs(spectrum) / (np.pi * np.maximum(k, 1))
-    moved = sliding_window_view(effect, stretch, axis=1).sum(axis=2)
+    moved = sliding_window_view(effect, stretch, axis=1) @ np.ones(stretch)
     good = np.maximum(moved.min(axis=1), np.abs(spectrum[:, 0] - 1)) < _NEGLIGIBLE
-    spectrum = (spectrum / spectrum[:, :1] * (k < moved.argmin(axis=1)[:, None] + stretch))[good]
+    kept = k < moved.argmin(axis=1)[:, None] + stretch
+    spectrum = (spectrum * (kept / spectrum[:, :1].real))[good]
     centre, scale, size = centre[good, None], scale[good, None], nodes.count * _FINER
     position = np.arange(size) / _FINER
-    cdf = irfft(spectrum / np.where(k, 2j * np.pi / size * k, np.inf), size)
+    cdf = irfft(spectrum * (size / np.where(k, 2j * np.pi * k, np.inf)), size)
     cdf += np.arange(size) / size - cdf[:, :1]
     cdf[:, -1] = 1
-    density = irfft(spectrum / scale, size) * (_FINER / nodes.spacing(position))
+    density = irfft(spectrum * (1 / scale), size) * (_FINER / nodes.spacing(position))
     return good, Marginal(target, centre + scale * nodes.offset(position), cdf, density)
 
 

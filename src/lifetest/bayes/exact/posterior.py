@@ -83,7 +83,7 @@ class Posterior(IntervalEstimator):
 
     def _quantiles(self, target: Target, *p: float) -> Array:
         _check_tail(min(min(p), 1 - max(p)))
-        return self._read(target, lambda m: np.stack([*map(m.quantile, p)]), len(p))
+        return self._read(target, lambda m: m.quantile(np.array(p)[:, None]), len(p))
 
     def _shortest(self, target: Target, level: float) -> Array:
         _check_tail((1 - level) / 2)

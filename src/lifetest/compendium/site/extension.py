@@ -3,7 +3,6 @@
 Sphinx writes a draft, which replaces the site only if it was made without a warning.
 """
 
-import gc
 import logging
 import re
 import shutil
@@ -19,11 +18,10 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from myst_nb.ext.glue.crossref import read_glue_cache
 from sphinx.util.logging import WarningStreamHandler
 
-from lifetest.compendium.site import BuildError, folder
+from lifetest.compendium.site import BuildError, collect_seldom, folder
 from lifetest.compendium.site.contents import stem
 from lifetest.compendium.site.downloads import Downloads
 from lifetest.compendium.site.execute import with_outputs
-from lifetest.compendium.site.kernel import COLLECT_EVERY
 from lifetest.compendium.site.runner import Runner, say
 from lifetest.compendium.site.settings import Settings
 
@@ -45,7 +43,6 @@ class Site:
             self.edition = edition = Runner(settings).run()
             self._claim = stack.pop_all()
         say("rendering the pages")
-        gc.set_threshold(COLLECT_EVERY)
         read_glue_cache.cache_clear()
         self._downloads = Downloads(edition)
         self._notices: dict[str, dict[str, str]] = {}
@@ -163,6 +160,7 @@ def _hold_punctuation(app: Any, tree: nodes.document, name: str) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     """Connect the steps."""
+    collect_seldom()
     site = Site()
     app.add_config_value("lifetest_settings", None, "", [Settings])
     app.connect("config-inited", site.run_chapters, priority=100)

@@ -15,8 +15,11 @@ from jupyter_core.utils import run_sync
 
 from lifetest.compendium.chapter import BUILD_VARIABLE
 
-#: Figures and pages are made of many small objects, which Python scans for garbage too often.
-COLLECT_EVERY = 100_000
+#: ``collect_seldom`` before anything is imported, and then the kernel.
+_LAUNCH = (
+    "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze); "
+    "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+)
 
 
 class Kernel(AsyncKernelManager):
@@ -27,8 +30,7 @@ class Kernel(AsyncKernelManager):
     """
 
     def __init__(self, modules: Iterable[str], environment: Mapping[str, str] | None) -> None:
-        self._start = [f"__import__('gc').set_threshold({COLLECT_EVERY})"]
-        self._start += [f"__import__('{module}') and None" for module in modules]
+        self._imports = [f"__import__('{module}') and None" for module in modules]
         self._folder = tempfile.TemporaryDirectory(prefix="lifetest-", ignore_cleanup_errors=True)
         self.folder = Path(self._folder.name)
         super().__init__(connection_file=str(self.folder / "kernel.json"))
@@ -60,8 +62,8 @@ class Kernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        lines = [f"--IPKernelApp.exec_lines={line}" for line in self._start]
+        command = [sys.executable, "-P", "-c", _LAUNCH, "-f", "{connection_file}"]
+        lines = [f"--IPKernelApp.exec_lines={line}" for line in self._imports]
         return KernelSpec(argv=[*command, "--log-level=CRITICAL", *lines], language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]

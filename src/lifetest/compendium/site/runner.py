@@ -53,9 +53,10 @@ class Runner:
         return Edition(self._settings, self._contents, runs, self._outdated)
 
     def _reads_records(self, name: str) -> bool:
-        try:
-            cells = code_cells(read_chapter(self._settings.source(name)))
-        except BuildError:
+        path = self._settings.source(name)
+        try:  # Parsing is slow, and few chapters have such a line anywhere.
+            cells = code_cells(read_chapter(path)) if b"\nrecords" in path.read_bytes() else []
+        except (BuildError, OSError):
             return False
         return any(re.search(r"(?m)^records\b", c.source) for c in cells if "parameters" in tags(c))
 
@@ -102,7 +103,7 @@ class Runner:
                             name, notebook, run.parameters | {"jobs": jobs}, environment
                         )
                         running[pool.submit(self._finish, new, run)] = new
-                    for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                    for future in wait(running, 1, FIRST_COMPLETED).done:
                         del running[future]
                         try:
                             future.result()
