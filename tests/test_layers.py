@@ -26,7 +26,7 @@ def imports(path):
 
 
 def test_no_module_imports_from_a_later_layer():
-    rank = layers() | {"errors": -1, "_arrays": -1, "_solvers": -1}
+    rank = layers() | {"errors": -1, "_arrays": -1, "_display": -1, "_solvers": -1}
     wrong = []
     for path in SOURCE.glob("lifetest/**/*.py"):
         own = Path(path.relative_to(SOURCE).parts[1]).stem

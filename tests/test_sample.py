@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.stats import CensoredData
 
 import lifetest as lt
-from lifetest.sample import check_right_censored, midpoint_sample
+from lifetest.sample import as_last_seen, check_right_censored
 
 rows = st.lists(
     st.tuples(st.sampled_from([0.5, 1.0, 2.5, 7.0]), st.integers(1, 4), st.integers(0, 4)),
@@ -193,7 +193,7 @@ def test_a_late_unit_found_failed_was_alive_when_it_entered():
 def test_zero_is_a_time_like_any_other_among_signed_values():
     sample = lt.Sample.from_intervals([-INF, 0, -2], [-1, 1, INF], signed=True)
     assert sample.to_frame()["lower"].tolist() == [-INF, 0, -2]
-    assert midpoint_sample(sample).time.tolist() == [-1, 0.5, -2]
+    assert as_last_seen(sample).time.tolist() == [-1, 1, -2]
 
 
 def test_one_set_of_inspections_serves_a_batch_of_counts():

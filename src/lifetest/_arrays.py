@@ -31,6 +31,13 @@ def whole_number(
     return int(float(value))
 
 
+def number_above(least: float, value: Any, name: str) -> float:
+    """Return ``value`` as a finite float above ``least``."""
+    if not isinstance(value, Real) or not least < float(value) < np.inf:
+        raise LifetestError(f"{name} must be a finite number above {least}, not {described(value)}")
+    return float(value)
+
+
 def probability(value: Any, name: str) -> float:
     """Return ``value`` as a float strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:

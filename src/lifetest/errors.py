@@ -1,5 +1,8 @@
 """The errors that the library raises. Each is a ``ValueError`` whose message names the cause."""
 
+import sys
+import warnings
+
 
 class LifetestError(ValueError):
     """Base class of every refusal."""
@@ -42,3 +45,11 @@ class ApproximationFailed(LifetestError):
 
 class LifetestWarning(UserWarning):
     """The category of every warning: a result was given, but there is a reason to doubt it."""
+
+
+def warn(message: str) -> None:
+    """Give a warning that points at the line from which the library was called."""
+    frame, level, ours = sys._getframe(), 1, ("lifetest.", "numpy.")  # NumPy's errstate wraps ours
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, LifetestWarning, stacklevel=level)

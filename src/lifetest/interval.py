@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from ._arrays import described, probability
 from .errors import LifetestError
@@ -55,6 +56,11 @@ def tail_probability(level: float, side: Side) -> float:
     if not isinstance(side, str) or side not in ("both", "lower", "upper"):
         raise LifetestError(f'side must be "both", "lower" or "upper", not {described(side)}')
     return (1 - probability(level, "level")) / (2 if side == "both" else 1)
+
+
+def critical_value(level: float, side: Side = "both") -> float:
+    """The z that a standard normal exceeds with the probability that one limit leaves out."""
+    return float(-ndtri(tail_probability(level, side)))
 
 
 def keep_side(limits: ArrayLike, side: Side, bounds: tuple[float, float]) -> Any:

@@ -104,7 +104,7 @@ def test_improper_posterior_gives_no_number_even_for_a_bounded_target():
         (lambda: fitted().estimate("beta", "linex"), "expected a loss"),
         (lambda: fitted(prior=lt.GammaPrior((1, 1), (1, 1))), "beta alone"),
         (lambda: fitted(lt.Sample([2.0])), "between 0 and 1"),
-        (lambda: conjugate_posterior(KW, SAMPLE, PRIOR, alpha=np.nan), "positive, finite"),
+        (lambda: conjugate_posterior(KW, SAMPLE, PRIOR, alpha=np.nan), "finite number above 0"),
         (lambda: conjugate_posterior(lt.lognormal, SAMPLE, PRIOR, alpha=1), "no conjugate"),
     ],
 )

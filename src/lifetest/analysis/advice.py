@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
 
 from ..classical.likelihood import Fit, mle
@@ -18,9 +18,6 @@ from ..goodness.turnbull import turnbull
 from ..sample import Sample
 from ..targets import Reliability, Target
 from .estimates import Estimates
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: A model within this of the best AIC is about a seventh as likely or more: still in the running.
 CLOSE_AIC = 4.0
@@ -102,8 +99,6 @@ def on_stop(sample: Sample) -> Iterator[str]:
 
 def on_fit(found: Estimates, targets: Sequence[Target]) -> Iterator[str]:
     """Extrapolation, limits that the data do not set, and a model that misses the data."""
-    import pandas as pd
-
     fit, estimates = found.fit, pd.concat([found.parameters, found.lives])
     end = fit.sample.duration
     beyond = [life for life in ("B10", "B50") if estimates["estimate"][life] > end]
@@ -146,7 +141,7 @@ def on_fit(found: Estimates, targets: Sequence[Target]) -> Iterator[str]:
         )
 
 
-def on_rivals(lives: dict[str, "pd.DataFrame"], headline: "pd.DataFrame") -> str:
+def on_rivals(lives: dict[str, pd.DataFrame], headline: pd.DataFrame) -> str:
     """How far the B10 lives of the models in the running differ."""
     life = [table["estimate"]["B10"] for table in lives.values()]
     low, high = headline["lower"]["B10"], headline["upper"]["B10"]
@@ -158,7 +153,7 @@ def on_rivals(lives: dict[str, "pd.DataFrame"], headline: "pd.DataFrame") -> str
     )
 
 
-def on_ranking(fit: Fit, ranking: "pd.DataFrame") -> Iterator[str]:
+def on_ranking(fit: Fit, ranking: pd.DataFrame) -> Iterator[str]:
     """A clearly better model, and models that could not be fitted."""
     name, aic = fit.distribution.name, ranking.loc[ranking["status"] == "ok", "AIC"]
     behind = 2 * len(fit.estimate) - 2 * fit.loglik - aic.min()

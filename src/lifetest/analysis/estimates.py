@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..bayes.exact.posterior import posterior
 from ..bayes.priors import GammaPrior
@@ -16,9 +17,6 @@ from ..files.wording import figure
 from ..sample import as_batch
 from ..targets import Mean, Quantile, Target
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 #: Profiling costs dozens of fits. Past this many distinct times, log-Wald intervals are given.
 MOST_PROFILED_TIMES = 20_000
 
@@ -27,20 +25,16 @@ class Estimates(NamedTuple):
     """One model's ``parameters`` and ``lives``, a row for each."""
 
     fit: Fit
-    parameters: "pd.DataFrame"
-    lives: "pd.DataFrame"
+    parameters: pd.DataFrame
+    lives: pd.DataFrame
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> pd.DataFrame:
         """Both, as text for people."""
-        import pandas as pd
-
         return as_text(pd.concat([self.parameters, self.lives]))
 
 
 def by_likelihood(fit: Fit, lives: Sequence[Target], level: float) -> Estimates:
     """Maximum likelihood estimates, with profile intervals where those can be had."""
-    import pandas as pd
-
     names = fit.distribution.parameters
     # A batch gives NaN for the one number that does not exist, where one sample would refuse all.
     batch = mle(fit.distribution, as_batch(fit.sample))
@@ -63,8 +57,6 @@ def by_likelihood(fit: Fit, lives: Sequence[Target], level: float) -> Estimates:
 
 def by_posterior(fit: Fit, lives: Sequence[Target], level: float) -> Estimates:
     """Medians and equal-tailed intervals under the prior 1 / theta; NaN where beyond reach."""
-    import pandas as pd
-
     names = fit.distribution.parameters
     belief = posterior(fit.distribution, fit.sample, GammaPrior(*np.zeros((2, len(names)))))
     columns = ["estimate", "lower", "upper"]
@@ -77,7 +69,7 @@ def by_posterior(fit: Fit, lives: Sequence[Target], level: float) -> Estimates:
     return Estimates(fit, table.iloc[: len(names)], table.iloc[len(names) :])
 
 
-def envelope(own: "pd.DataFrame", rivals: Iterable["pd.DataFrame"]) -> "pd.DataFrame":
+def envelope(own: pd.DataFrame, rivals: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One model's estimates, with limits widened to hold the intervals of its rivals."""
     table = own[["estimate", "lower", "upper"]].copy()
     for rival in rivals:
@@ -86,7 +78,7 @@ def envelope(own: "pd.DataFrame", rivals: Iterable["pd.DataFrame"]) -> "pd.DataF
     return table
 
 
-def as_text(table: "pd.DataFrame") -> "pd.DataFrame":
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
     """The numbers as people read them, with digits enough to tell limits apart."""
     text, spread = table.copy(), table.get("std_error", (table["estimate"] - table["lower"]) / 2)
     for name in "lower", "upper", "estimate":

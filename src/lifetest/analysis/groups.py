@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ..distributions import Distribution
 from ..errors import LifetestError
 from ..files.options import Caution
@@ -15,8 +17,6 @@ from .advice import USUAL
 from .estimates import as_text
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from .standard import Analysis
 
 _DIFFER = "The groups differ, so one fit to them all would describe none of them."
@@ -33,8 +33,8 @@ class Groups:
     parts: dict[str, "Analysis | LifetestError"]
     model: str
     reference: str | None
-    tests: "pd.DataFrame | None"
-    ratios: "pd.DataFrame | None"
+    tests: pd.DataFrame | None
+    ratios: pd.DataFrame | None
     warnings: list[str]
 
     @classmethod
@@ -42,8 +42,6 @@ class Groups:
         cls, parts: dict[str, "Analysis | LifetestError"], model: Distribution, level: float
     ) -> "Groups":
         """Compare the groups that have a fit under the model."""
-        import pandas as pd
-
         holders = defaultdict(list)
         samples: dict[Any, Sample] = {}
         for name, part in parts.items():
@@ -83,10 +81,8 @@ class Groups:
         """The groups that have an analysis."""
         return {k: part for k, part in self.parts.items() if not isinstance(part, LifetestError)}
 
-    def tables(self, intervals: str) -> Iterator[tuple[str, "pd.DataFrame"]]:
+    def tables(self, intervals: str) -> Iterator[tuple[str, pd.DataFrame]]:
         """Captions, and tables as text for people."""
-        import pandas as pd
-
         parts = self.fitted.items()
         sizes = {k: (p.fit.sample.units, p.fit.sample.failures, p.running[0]) for k, p in parts}
         yield "Groups with a fit", pd.DataFrame(sizes, index=["units", "failures", "model"]).T

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from ..classical.likelihood import Fit, mle
-from ..classical.wald import critical_value
 from ..distributions import MODELS, Distribution
 from ..errors import ApproximationFailed, ImproperPosterior, LifetestError, NoFailures, NoFiniteMLE
 from ..files.names import plain
@@ -16,14 +15,12 @@ from ..files.options import Caution, UnreadableData
 from ..files.reading import Reading
 from ..files.wording import figure, listed, quoted
 from ..goodness.comparison import compare_models
+from ..interval import critical_value
 from ..sample import Sample
 from ..targets import Mean, Quantile, Reliability, Target
 from . import advice
 from .estimates import Estimates, as_text, by_likelihood, by_posterior, envelope
 from .groups import Groups
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _KEY = "B10 and B50 are the times by which 10% and 50% of units fail."
 _POOLED = "All groups as one: "
@@ -45,11 +42,11 @@ class Analysis:
     reading: Reading
     fit: Fit
     level: float
-    parameters: "pd.DataFrame"
-    lives: "pd.DataFrame"
-    ranking: "pd.DataFrame | None"
+    parameters: pd.DataFrame
+    lives: pd.DataFrame
+    ranking: pd.DataFrame | None
     warnings: list[str]
-    headline: "pd.DataFrame | None" = None
+    headline: pd.DataFrame | None = None
     running: list[str] = field(default_factory=list)
     models: dict[str, Estimates] = field(default_factory=dict)
     posteriors: dict[str, Estimates] = field(default_factory=dict)
@@ -70,7 +67,7 @@ class Analysis:
         parts += [f"<p>{_KEY}</p>", *(f"<p>Warning: {escape(w)}</p>" for w in self.warnings)]
         return f'{self.reading._repr_html_()}<div class="tex2jax_ignore">{"".join(parts)}</div>'
 
-    def _tables(self) -> Iterator[tuple[str, "pd.DataFrame"]]:
+    def _tables(self) -> Iterator[tuple[str, pd.DataFrame]]:
         unit = f"; times in {self.reading.unit}" if self.reading.unit else ""
         intervals, pooled = f"{100 * self.level:g}% intervals{unit}", ""
         if self.groups:
@@ -93,14 +90,12 @@ class Analysis:
             caption = f"{pooled}{name} posterior, vague prior; medians and equal-tailed {intervals}"
             yield caption, one.table()
 
-    def estimates_table(self) -> "pd.DataFrame":
+    def estimates_table(self) -> pd.DataFrame:
         """The parameters and lives as text for people, with digits enough to tell limits apart."""
         return Estimates(self.fit, self.parameters, self.lives).table()
 
-    def ranking_table(self) -> "pd.DataFrame":
+    def ranking_table(self) -> pd.DataFrame:
         """The ranking as text for people: its main columns, and why a model has no fit."""
-        import pandas as pd
-
         if self.ranking is None:
             raise LifetestError("the models were not ranked")
         table = self.ranking
@@ -250,7 +245,7 @@ def _check_support(model: Distribution, reading: Reading) -> None:
     )
 
 
-def _check_spread(sample: Sample, ranking: "pd.DataFrame") -> None:
+def _check_spread(sample: Sample, ranking: pd.DataFrame) -> None:
     """Where only the rigid models have a fit, the best of them is best by default alone."""
     if ranking.loc["weibull", "status"] == "too few failures" and sample.is_right_censored:
         raise NoFiniteMLE(

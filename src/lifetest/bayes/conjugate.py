@@ -2,12 +2,11 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, number_above
 from ..classical.likelihood import check_arguments
 from ..distributions import Distribution
 from ..distributions.base import ProportionalHazards
@@ -181,9 +180,8 @@ def exposure(distribution: Distribution, sample: Sample, alpha: float) -> Array:
             f"{distribution!r} is not of the form S0(x; alpha) ** beta, as kumaraswamy is, "
             "so it has no conjugate prior here. Use lt.posterior."
         )
-    if not isinstance(alpha, Real) or not 0 < float(alpha) < np.inf:
-        raise LifetestError(f"the known alpha must be one positive, finite number, not {alpha!r}")
+    alpha = number_above(0, alpha, "the known alpha")
     check_right_censored(sample, "the closed form for a known alpha", _GENERAL)
     batch = as_batch(sample)
-    log_alpha = np.full((len(batch), 1), np.log(float(alpha)))
+    log_alpha = np.full((len(batch), 1), np.log(alpha))
     return np.exp(distribution.conjugate(batch, log_alpha)[1][:, 0])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, blocks, logsumexp, numbers
+from .._arrays import Array, blocks, check_kind, logsumexp, numbers
 from ..distributions import Distribution, _family
 from ..errors import LifetestError
 from ..sample import Sample, check_sample
@@ -183,11 +183,7 @@ class Draws(IntervalEstimator):
 
 
 def _checked(distribution: Distribution, values: ArrayLike) -> Array:
-    if not isinstance(distribution, Distribution):
-        raise LifetestError(
-            "expected a distribution such as lt.weibull and then the draws, "
-            f"not {type(distribution).__name__}"
-        )
+    check_kind(distribution, Distribution, "a distribution such as lt.weibull and then the draws")
     array, p = numbers(values, "the draws"), len(distribution.parameters)
     if array.ndim not in (2, 3, 4) or array.shape[-1] != p or array.size == 0:
         raise LifetestError(

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from numbers import Real
 from typing import Literal
 
 import numpy as np
 from scipy.special import betaincinv, expit, roots_jacobi, roots_legendre
 
-from .._arrays import Array, blocks
+from .._arrays import Array, blocks, check_kind, number_above
 from ..distributions import Distribution
 from ..errors import LifetestError
 from ..sample import Sample
@@ -46,11 +45,7 @@ class Hyperprior:
 
     def __post_init__(self) -> None:
         for name, least in (("a", 0), ("b", 0), ("upper", 1)):
-            value = getattr(self, name)
-            if not isinstance(value, Real) or not least < float(value) < np.inf:
-                raise LifetestError(
-                    f"{name} of a hyperprior must be a finite number above {least}, not {value!r}"
-                )
+            number_above(least, getattr(self, name), f"{name} of a hyperprior")
         if self.density not in ("flat", "falling", "rising"):
             raise LifetestError(
                 f"density must be 'flat', 'falling' or 'rising', not {self.density!r}"
@@ -136,10 +131,7 @@ def e_bayes(
     0.8027
     """
     found = exposure(distribution, sample, alpha)
-    if not isinstance(hyperprior, Hyperprior):
-        raise LifetestError(
-            f"expected a Hyperprior such as Hyperprior(1, 1, 3), not {hyperprior!r}"
-        )
+    check_kind(hyperprior, Hyperprior, "a Hyperprior such as Hyperprior(1, 1, 3)")
     return EBayes(distribution, sample, float(alpha), found, hyperprior)
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from .._arrays import Array, Seed, blocks, random_generator, whole_number
 from .._solvers import LOG_LIMIT
 from ..distributions import Distribution, _family
+from ..errors import warn
 from ..sample import Sample, unbatch
 from .diagnostics import FEWEST_DRAWS, effective_sample_size, rhat
 from .draws import Draws
 from .exact.nodes import LEVELS
 from .exact.slices import ConjugateSlices, slices
 from .priors import AnyPrior
-from .survey import Survey, warn
+from .survey import Survey
 
 #: For a normal target in one dimension, the best acceptance rate and the step that gives it.
 _BEST_ACCEPTANCE, _BEST_STEP = 0.44, 2.4

@@ -5,8 +5,6 @@ advance and on more about the MLE, and closes in on every mode. With more it cli
 starts, which is no proof that it has seen them all.
 """
 
-import sys
-import warnings
 from functools import cached_property
 from itertools import product
 
@@ -16,7 +14,7 @@ from scipy.special import chdtri
 from .._arrays import Array, blocks, logsumexp
 from .._solvers import Objective, Peak, maximise
 from ..distributions import Distribution, _family
-from ..errors import ApproximationFailed, ImproperPosterior, LifetestWarning
+from ..errors import ApproximationFailed, ImproperPosterior, warn
 from ..sample import Sample
 from ..targets import Target
 from .density import LogPosterior
@@ -216,14 +214,6 @@ class Survey:
             base = None if moment is None else self.profile(None)
             found |= falls_slowly(offsets, self.profile(moment), base)
         return found
-
-
-def warn(message: str) -> None:
-    """Give a warning that points at the line from which the Bayesian method was called."""
-    frame, level, ours = sys._getframe(), 1, (f"{__package__}.", "numpy.")
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, LifetestWarning, stacklevel=level)
 
 
 def climb(objective: Objective, start: Array, frame: Array | None, logs: Array) -> Peak:

@@ -1,12 +1,13 @@
 """What a fit by maximum likelihood and a fit by maximum product of spacings have in common."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from .._arrays import Array
+from .._display import Tabular
 from .._solvers import Peak
 from ..distributions import Distribution, _family
 from ..sample import Sample, one_sample, unbatch
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimates(ABC):
+class Estimates(Tabular):
     """The peak of an objective that is a log-likelihood to first order."""
 
     distribution: Distribution
     sample: Sample
     _peak: Peak = field(repr=False)
+    _digits = 5
 
     @abstractmethod
     def _refit(self, batch: Sample) -> Self:
@@ -69,17 +71,11 @@ class Estimates(ABC):
         columns = {"estimate": self.estimate, "std_error": self.std_error}
         return pd.DataFrame(columns, index=list(self.distribution.parameters))
 
-    def __repr__(self) -> str:
-        if self.sample.is_batch:
-            count, failed = len(self.ok), np.count_nonzero(~self.ok)
-            return f"{count:,} {self.distribution.name} fits, of which {failed:,} do not exist"
-        return f"{self._heading()}\n{self.to_frame().to_string(float_format='%.5g')}"
-
-    def _repr_html_(self) -> str | None:
-        if self.sample.is_batch:
+    def _batch_line(self) -> str | None:
+        if not self.sample.is_batch:
             return None
-        table = self.to_frame().to_html(border=0, float_format="{:.5g}".format)
-        return f"<p>{self._heading()}</p>{table}"
+        count, failed = len(self.ok), np.count_nonzero(~self.ok)
+        return f"{count:,} {self.distribution.name} fits, of which {failed:,} do not exist"
 
     def _heading(self) -> str:
         return (

@@ -1,6 +1,5 @@
 """The parametric bootstrap: rerun the same test on lifetimes drawn from the fit."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
@@ -12,8 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from .._arrays import Array, Seed, blocks, random_generator, whole_number
 from ..distributions import _family
-from ..errors import ApproximationFailed, LifetestError, LifetestWarning
-from ..interval import Interval, Side, keep_side, tail_probability
+from ..errors import ApproximationFailed, LifetestError, warn
+from ..interval import Interval, Side, critical_value, keep_side
 from ..plans.base import Plan, check_plan
 from ..sample import Sample, as_batch, unbatch
 from ..targets import Target, Targets, linearise, value
@@ -125,7 +124,7 @@ class Bootstrap:
         side: Side,
         shares: Callable[[Target, Array, Array], Array],
     ) -> Interval:
-        z = ndtri(tail_probability(level, side)) * np.array([[1], [-1]])
+        z = critical_value(level, side) * np.array([[-1], [1]])
         unresolved = []
 
         def compute(one: Target) -> Array:
@@ -146,11 +145,9 @@ class Bootstrap:
 
         interval = Interval(*pair(self.fit, target, compute))
         if unresolved:
-            warnings.warn(
+            warn(
                 f"the interval is too short, for want of resamples: {'; '.join(unresolved)}. "
-                "Take more of them, or use lt.profile_interval.",
-                LifetestWarning,
-                stacklevel=3,
+                "Take more of them, or use lt.profile_interval."
             )
         return interval
 

@@ -14,13 +14,13 @@ from .._arrays import Array, blocks
 from .._solvers import Objective, Peak, differentiate, eigen, maximise
 from ..distributions import Distribution, _family
 from ..errors import ApproximationFailed
-from ..interval import Interval, Side, keep_side, tail_probability
+from ..interval import Interval, Side, critical_value, keep_side, tail_probability
 from ..sample import Sample, as_batch
 from ..targets import IDENTITY, Function, Target, Targets, free_value, linearise, link
 from ._binning import binned, is_long
 from ._region import Region
 from .likelihood import Fit, check_fit, peak_of
-from .wald import critical_value, pair
+from .wald import pair
 
 #: From the Wald limit Newton's method takes four or five steps; with two failures, up to twenty.
 _STEPS = 25

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from .._arrays import Array
 from ..errors import ApproximationFailed
-from ..interval import Interval, Side, keep_side, tail_probability
+from ..interval import Interval, Side, critical_value, keep_side
 from ..sample import unbatch
 from ..targets import LOG, LOG_LOG, Target, Targets, for_each, linearise, link
 from ._estimates import Estimates
@@ -125,11 +124,6 @@ def log_wald(
         return _checked(fit, one, keep_side(limits, side, one.bounds))
 
     return Interval(*pair(fit, target, compute))
-
-
-def critical_value(level: float, side: Side = "both") -> float:
-    """The z that a standard normal exceeds with the probability that one limit leaves out."""
-    return float(-ndtri(tail_probability(level, side)))
 
 
 @np.errstate(all="ignore")

@@ -1,7 +1,6 @@
 """A sample from a file or a DataFrame, with an account of how it was read."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import LifetestWarning
+from ..errors import warn
 from ..sample import Sample
 from .ages import Ages
 from .decoding import decode, read_bytes
@@ -231,7 +230,7 @@ def _with_warnings(reading: Reading) -> Sample:
             "split a DataFrame with its groupby."
         )
     for caution in reading.cautions:
-        warnings.warn(caution, LifetestWarning, stacklevel=3)
+        warn(caution)
     return reading.sample
 
 

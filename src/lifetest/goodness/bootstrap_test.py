@@ -1,6 +1,5 @@
 """Tests of fit whose p-values come from rerunning the same life test on the fitted model."""
 
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -8,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._arrays import Seed, random_generator, whole_number
+from .._display import Tabular
 from ..classical.bootstrap import resample
 from ..classical.likelihood import Fit, check_fit, mle
-from ..errors import ApproximationFailed, LifetestError, LifetestWarning
+from ..errors import ApproximationFailed, LifetestError, warn
 from ..plans.base import Plan, check_plan
 from ..sample import as_batch, unbatch
 from .rounding import Grid, tie_effect
@@ -27,7 +27,7 @@ _TIES_MATTER = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GoodnessOfFit:
+class GoodnessOfFit(Tabular):
     """Five tests of one fit, or of each fit in a batch. Made by :func:`goodness_of_fit`.
 
     ``statistic`` and ``p_value`` have the keys ``"AD"``, ``"CvM"``, ``"Watson"``, ``"Pearson"``
@@ -49,16 +49,10 @@ class GoodnessOfFit:
             raise LifetestError("to_frame takes the tests of one sample, not of a batch")
         return pd.DataFrame({"statistic": self.statistic, "p_value": self.p_value})
 
-    def __repr__(self) -> str:
-        if np.ndim(self.failed):
-            return f"Tests of {len(self.failed):,} fits, each from {self.resamples:,} resamples"
-        return f"{self._heading()}\n{self.to_frame().to_string(float_format='%.4g')}"
-
-    def _repr_html_(self) -> str | None:
-        if np.ndim(self.failed):
+    def _batch_line(self) -> str | None:
+        if not np.ndim(self.failed):
             return None
-        table = self.to_frame().to_html(border=0, float_format="{:.4g}".format)
-        return f"<p>{self._heading()}</p>{table}"
+        return f"Tests of {len(self.failed):,} fits, each from {self.resamples:,} resamples"
 
     def _heading(self) -> str:
         left_out = f", {self.failed:,} of them left out for want of a fit" if self.failed else ""
@@ -147,8 +141,7 @@ def goodness_of_fit(
     for doubt, where in doubts.items():
         if count := np.count_nonzero(where & (fitted > 0)):
             lead = f"in {count:,} of the samples, " if fit.sample.is_batch else ""
-            message = f"{lead}{doubt}, so the tests may reject a true model"
-            warnings.warn(message, LifetestWarning, stacklevel=2)
+            warn(f"{lead}{doubt}, so the tests may reject a true model")
 
     plain = partial(unbatch, fit.sample)
     statistics, p_values = (

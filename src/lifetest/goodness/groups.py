@@ -7,15 +7,16 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
 from .._arrays import Array, check_kind, described
 from .._solvers import Objective, Peak, maximise
+from ..classical._search import highest_peak
 from ..classical.likelihood import Fit, mle, peak_of
 from ..distributions import Distribution, _family
 from ..distributions.base import check_distribution
 from ..errors import ApproximationFailed, LifetestError, NoFiniteMLE
-from ..interval import Interval, Side, keep_side, tail_probability
+from ..interval import Interval, Side, critical_value, keep_side
 from ..sample import Sample, as_batch, one_sample
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ class GroupComparison:
         Interval
             With 0 or ``inf`` where the data set no limit.
         """
-        z = -ndtri(tail_probability(level, side))
+        z = critical_value(level, side)
         i, j = self._places(group, reference)
         limits = [
             self._limit(i, j, sign * z) if z and i != j and side != other else self._log_ratio(i, j)
@@ -233,8 +234,7 @@ def compare_groups(
         np.append(np.delete(points.mean(axis=0), scale), sign * points[:, scale])
         for points in (own.point, pooled.point.repeat(k, axis=0))
     ]
-    common = maximise(loglik, np.array(starts))
-    common = common[np.nan_to_num(common.height + 1e-7 * common.ok, nan=-np.inf).argsort()[-1:]]
+    common = highest_peak(loglik, np.array(starts)[:, None], np.ones(k + p - 1, dtype=bool))
     if not common.ok[0]:
         raise NoFiniteMLE(f"no {distribution.name} fit with a common shape exists")
 

@@ -1,25 +1,24 @@
 """The survival curve that assumes no model, and a model's distance from it."""
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from .._arrays import Array, blocks, numbers
+from .._display import Tabular
 from ..distributions import Distribution
 from ..distributions.base import check_distribution
-from ..errors import InvalidSample, LifetestError, LifetestWarning
-from ..interval import Interval, Side, keep_side, tail_probability
+from ..errors import InvalidSample, LifetestError, warn
+from ..interval import Interval, Side, critical_value, keep_side, tail_probability
 from ..sample import (
     Intervals,
     Sample,
     as_batch,
+    as_last_seen,
     check_right_censored,
     check_sample,
-    midpoint_sample,
     unbatch,
 )
 
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class KaplanMeier:
+class KaplanMeier(Tabular):
     """A step function: ``survival`` holds from each ``time`` until the next.
 
     One sample has a row for each distinct time, also where units were only withdrawn. A batch
@@ -74,7 +73,7 @@ class KaplanMeier:
         Interval
             Limits at each ``time``; NaN where the curve is 1 or 0.
         """
-        z = -ndtri(tail_probability(level, side))
+        z = critical_value(level, side)
         power = np.exp(-z * self.std_error / (self.survival * np.log(self.survival)))
         limits = self.survival ** np.stack([power, 1 / power])
         return Interval(*keep_side(np.where(self.std_error > 0, limits, np.nan), side, (0, 1)))
@@ -117,16 +116,8 @@ class KaplanMeier:
             raise LifetestError("to_frame takes the curve of one sample, not of a batch")
         return pd.DataFrame(vars(self))
 
-    def __repr__(self) -> str:
-        if self.time.ndim == 2:
-            return f"{len(self.time):,} Kaplan-Meier curves"
-        return self.to_frame().to_string(index=False, max_rows=30, float_format="{:.4g}".format)
-
-    def _repr_html_(self) -> str | None:
-        if self.time.ndim == 2:
-            return None
-        digits = "{:.4g}".format
-        return self.to_frame().to_html(index=False, max_rows=30, border=0, float_format=digits)
+    def _batch_line(self) -> str | None:
+        return f"{len(self.time):,} Kaplan-Meier curves" if self.time.ndim == 2 else None
 
 
 def kaplan_meier(sample: Sample) -> KaplanMeier:
@@ -165,7 +156,7 @@ def kaplan_meier(sample: Sample) -> KaplanMeier:
                 "Kaplan-Meier needs the time of every failure, and this sample has left- or "
                 "interval-censored ones. Use lt.turnbull."
             )
-        exits, entries = midpoint_sample(sample), sample.intervals
+        exits, entries = as_last_seen(sample), sample.intervals
         warn_of_gap(entries)
     exits = exits if sample.is_batch else exits.merged()
     time, at_risk, failed, survival = product_limit(exits, entries)
@@ -236,12 +227,10 @@ def first_gap(rows: Intervals) -> Array:
 
 
 def warn_of_gap(rows: Intervals) -> None:
-    """Warn, on behalf of the caller's caller, if nothing ties two parts of a curve together."""
+    """Warn if nothing ties two parts of a curve together."""
     if (age := first_gap(rows).min()) < np.inf:
-        warnings.warn(
+        warn(
             f"a unit enters at {age:g}, when no earlier one is known to be alive, so the data do "
             "not say what share reaches that age, and the curve from there on is not to be "
-            "trusted. Make one curve of the units that enter before it, and one of the rest.",
-            LifetestWarning,
-            stacklevel=3,
+            "trusted. Make one curve of the units that enter before it, and one of the rest."
         )

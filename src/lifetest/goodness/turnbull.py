@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, log1mexp, numbers
+from .._display import Tabular
 from ..errors import ApproximationFailed, InvalidSample
 from ..sample import Intervals, Sample, one_sample
 from .kaplan_meier import warn_of_gap
@@ -29,7 +30,7 @@ _MOST_STEPS = 5000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Turnbull:
+class Turnbull(Tabular):
     """A share ``mass`` fails in each interval (``lower``, ``upper``], and ``survival`` outlives it.
 
     Equal ends are one instant. The data do not say where in its interval a share fails. The shares
@@ -58,13 +59,6 @@ class Turnbull:
         lower = self.lower.clip(0) if self.upper[0] > 0 and self.lower[0] == -np.inf else self.lower
         columns = {"upper": self.upper, "mass": self.mass, "survival": self.survival}
         return pd.DataFrame({"lower": lower} | columns)
-
-    def __repr__(self) -> str:
-        return self.to_frame().to_string(index=False, max_rows=30, float_format="{:.4g}".format)
-
-    def _repr_html_(self) -> str:
-        digits = "{:.4g}".format
-        return self.to_frame().to_html(index=False, max_rows=30, border=0, float_format=digits)
 
 
 def turnbull(sample: Sample) -> Turnbull:

@@ -10,7 +10,7 @@ from ..classical.likelihood import Fit, check_fit
 from ..errors import InvalidSample
 from ..goodness.kaplan_meier import kaplan_meier
 from ..goodness.turnbull import turnbull
-from ..sample import Sample, midpoint_sample
+from ..sample import Sample, as_last_seen
 from ._observed import checked_fits, first_entry, is_inspected, plotting_positions, thinned, title
 from .style import COLORS, axes_or_new
 
@@ -139,7 +139,7 @@ def _draw_kaplan_meier(
     shown = thinned(1 - curve.survival)
     steps = np.append(start, curve.time[shown]), np.append(1, curve.survival[shown])
     ax.step(*steps, "-", where="post", color=black, linewidth=1.3, label="Kaplan-Meier")
-    exits = midpoint_sample(sample)
+    exits = as_last_seen(sample)
     if (left := exits.time[exits.withdrawn > 0]).size:
         # One circle at most in each hundredth of the axis, or they would hide the curve.
         left = left[np.unique(left // ((end - start) / 100), return_index=True)[1]]

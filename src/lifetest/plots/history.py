@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import LifetestError
+from .._arrays import check_kind
 from ..plans import History
 from .style import COLORS, axes_or_new
 
@@ -36,10 +36,7 @@ def timeline(history: History, ax: Axes | None = None, *, legend: bool = True) -
     >>> timeline(history).get_legend_handles_labels()[1]
     ['failed', 'withdrawn', 'stop', '$T$']
     """
-    if not isinstance(history, History):
-        raise LifetestError(
-            f"expected the result of plan.run(lifetimes), not {type(history).__name__}"
-        )
+    check_kind(history, History, "the result of plan.run(lifetimes)")
     order = np.argsort(history.lifetime, kind="stable")
     lifetime, left, failed = history.lifetime[order], history.exit[order], history.failed[order]
     unit = np.arange(1, order.size + 1)

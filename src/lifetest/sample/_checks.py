@@ -1,12 +1,10 @@
 """From what a user gives to valid columns, or to a refusal that names the entry at fault."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from ..errors import InvalidSample, LifetestWarning
+from ..errors import InvalidSample, warn
 from .intervals import Intervals
 
 _USE_FLAGS = (
@@ -29,7 +27,7 @@ def checked_columns(
         rule = "every time must be greater than zero (for values of any sign, pass signed=True)"
         refuse_first(used & (times <= 0), times, "time", rule)
     if doubt := _misread_flags(times, failures, np.asarray(withdrawn)):
-        warnings.warn(f"{doubt}. {_USE_FLAGS}", LifetestWarning, stacklevel=3)
+        warn(f"{doubt}. {_USE_FLAGS}")
     latest = np.where(used, times, -np.inf).max(axis=-1, keepdims=True)
     return np.where(used, times, latest), failures, survivors
 

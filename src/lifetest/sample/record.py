@@ -379,17 +379,15 @@ def _not_right_censored(sample: Sample, action: str, advice: str = "") -> Invali
     )
 
 
-def midpoint_sample(sample: Sample) -> Sample:
-    """A right-censored likeness, such as a search may start from. It is not fit for inference.
+def as_last_seen(sample: Sample) -> Sample:
+    """Each unit at its latest known time, as a right-censored sample. It is not fit for inference.
 
-    Failures are put at the middle of their intervals, and late entry is ignored.
+    Failures are put at the end of their intervals, and late entry is ignored.
     """
     if sample.is_right_censored:
         return sample
     rows = sample.intervals
-    lower = np.where(rows.lower == -np.inf, np.minimum(rows.upper, 0), rows.lower)
-    failed = rows.count * ~rows.alive
-    return unchecked_sample(lower + (rows.latest - lower) / 2, failed, rows.count - failed)
+    return unchecked_sample(rows.latest, rows.count * ~rows.alive, rows.count * rows.alive)
 
 
 def as_batch(sample: Sample) -> Sample:

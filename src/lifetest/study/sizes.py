@@ -1,15 +1,13 @@
 """How many units to test."""
 
 from math import ceil, expm1, inf, log
-from numbers import Real
 
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
-from .._arrays import described, probability, whole_number
+from .._arrays import number_above, probability, whole_number
 from ..distributions import Distribution
 from ..errors import LifetestError
-from ..interval import tail_probability
+from ..interval import critical_value
 from ..plans import TypeI
 from ..targets import OneTarget, resolve
 from .forecast import forecast
@@ -53,7 +51,7 @@ def demonstration_size(
 
     hazard = -log(probability(reliability, "reliability"))
     if shape is not None:
-        hazard *= _above(0, lives, "lives") ** _above(0, shape, "shape")
+        hazard *= number_above(0, lives, "lives") ** number_above(0, shape, "shape")
     elif lives != 1:
         raise LifetestError("a test that is longer or shorter than one life needs a Weibull shape")
     # Test units one by one, and count the survivors before the failure that is one too many.
@@ -102,11 +100,5 @@ def precision_size(
     value = resolve(distribution, target)(distribution, theta)
     if not 0 < value < inf:
         raise LifetestError(f"a factor measures only a positive quantity, and this is {value:g}")
-    half_width = -ndtri(tail_probability(level, "both")) * one_unit.std_error(target) / value
-    return ceil((half_width / log(_above(1, factor, "factor"))) ** 2)
-
-
-def _above(least: float, value: float, name: str) -> float:
-    if not isinstance(value, Real) or not least < value < inf:
-        raise LifetestError(f"{name} must be a number above {least}, not {described(value)}")
-    return value
+    half_width = critical_value(level) * one_unit.std_error(target) / value
+    return ceil((half_width / log(number_above(1, factor, "factor"))) ** 2)
