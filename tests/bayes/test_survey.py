@@ -42,6 +42,19 @@ def test_the_exact_posterior_holds_both_modes(factor, least, most):
 
 
 @at_odds
+@pytest.mark.parametrize("level", [0.5, 0.95])
+def test_with_two_modes_no_interval_of_the_same_mass_is_shorter_than_the_hpd(level):
+    post = lt.posterior(lt.weibull, two_patches(0.7)[0], SMALL)
+    tails = np.linspace(1e-4, 1 - level - 1e-4, 200)
+    ends = np.array([[post.quantile(p + gap, "shape") for gap in (0, level)] for p in tails])
+    lower, upper = post.hpd("shape", level=level)
+    assert upper - lower < 1.001 * np.diff(ends).min()
+    grid = np.linspace(2e-4, 1 - 2e-4, 2000)
+    below = np.interp([lower, upper], [post.quantile(p, "shape") for p in grid], grid)
+    assert below[1] - below[0] == pytest.approx(level, abs=0.002)
+
+
+@at_odds
 def test_no_method_reports_the_minor_mode():
     sample, _, means = two_patches(1)
     draws = lt.metropolis_within_gibbs(lt.weibull, sample, SMALL, draws=1000, rng=1)

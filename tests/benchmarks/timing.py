@@ -1,5 +1,6 @@
 """Clocks and tables, for both environments."""
 
+import re
 import subprocess
 import sys
 import timeit
@@ -41,4 +42,5 @@ def rounded(number):
 
 def table(header, rows):
     lines = [header, [":--"] + ["--:"] * (len(header) - 1), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    text = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return re.sub(r"(?<=\d) (?=([mµ]?s|MB)\b)", "\N{NO-BREAK SPACE}", text)
