@@ -24,7 +24,6 @@ sphinx:
       - jupyter_book
       - myst_nb
       - sphinx.ext.autodoc
-      - sphinx.ext.autosummary
       - sphinx.ext.napoleon
       - sphinx_book_theme
       - sphinx_comments
@@ -48,6 +47,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_theme_options:
       home_page_in_toc: true
+      max_navbar_depth: 2  # or every page copies the API page's long list of names
       navbar_persistent: []  # a second search button would disable the phone menu
       search_bar_text: Search the book
       use_fullscreen_button: false
@@ -64,7 +64,6 @@ sphinx:
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
     autodoc_typehints: none
-    autosummary_generate: false
     napoleon_attr_annotations: false
     napoleon_google_docstring: false
     napoleon_use_ivar: true

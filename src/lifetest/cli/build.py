@@ -32,10 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Build the book."""
-    from lifetest.compendium.site import collect_seldom, require_book_tools
+    from lifetest.compendium.site import require_book_tools
 
     require_book_tools()
-    collect_seldom()
 
     from lifetest.compendium.site.build import build
     from lifetest.compendium.site.settings import Settings

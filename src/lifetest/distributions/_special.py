@@ -13,10 +13,9 @@ def exp_excess(z: Array) -> Array:
     """``exp(z) - 1 - z``, to full relative accuracy also near zero."""
     z = np.asarray(z)
     result = np.asarray(np.expm1(z) - np.minimum(z, 1e300))
-    small = np.abs(z) < 0.03
-    if small.any():
-        near = z[small]
-        result[small] = near * near * np.polyval(_SERIES, near)
+    if (small := np.flatnonzero(np.abs(z) < 0.03)).size:
+        near = z.take(small)
+        result.put(small, near * near * np.polyval(_SERIES, near))
     return result
 
 

@@ -1,7 +1,6 @@
 """The posterior distribution of one target, and three ways to get it from a quadrature."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,8 +43,9 @@ class Marginal:
         """The density at the points ``x``, (batch, points)."""
         free, rows = link(self.target).to_free(x), np.arange(len(self.knots))[:, None]
         cell = np.array([np.searchsorted(knots, free) - 1 for knots in self.knots])
-        within = (cell >= 0) & (cell < self.knots.shape[1] - 1)
-        start, length, (_, first, second, third) = self._cubic(rows, cell * within)
+        size = self.knots.shape[1]
+        within = (cell >= 0) & (cell < size - 1)
+        start, length, (_, first, second, third) = self._cubic(rows * size + cell * within)
         t = (free - start) / length
         density = np.maximum(first + t * (2 * second + 3 * t * third), 0) / length
         return np.where(within, density * np.exp(-link(self.target).log_slope(free)), 0)
@@ -87,17 +87,14 @@ class Marginal:
         limits, (left, right) = self._at(rows, below + np.array([[0], [level]]))
         return limits, left - right
 
-    @cached_property
-    def _stacked(self) -> Array:
-        """Every distribution function, each raised by 2 above the last, as one rising sequence."""
-        rising = np.maximum.accumulate(np.fmin(np.fmax(self.cdf, 0), 1), axis=1)
-        return (rising + 2 * np.arange(len(rising))[:, None]).ravel()
-
     def _at(self, rows: Array, p: Array) -> tuple[Array, Array]:
         """The quantile at ``p`` (..., rows) for each of some samples, and the log density there."""
         size = self.knots.shape[1]
-        cell = self._stacked.searchsorted(p + 2 * rows, "right") - 1 - size * rows
-        start, length, (base, first, second, third) = self._cubic(rows, cell.clip(0, size - 2))
+        left, at = size - 1, rows * size + np.zeros(p.shape, dtype=int)
+        while left > 1:  # bisection, for the cell in which the distribution function reaches p
+            half = left // 2
+            left, at = left - half, at + half * (self.cdf.take(at + half) <= p)
+        start, length, (base, first, second, third) = self._cubic(at)
         t = (p - base) / (first + second + third)
         for _ in range(3):
             density = np.maximum(first + t * (2 * second + 3 * t * third), 1e-300)
@@ -107,9 +104,9 @@ class Marginal:
         free[p < self.cdf[rows, 0]], free[p >= self.cdf[rows, -1]] = -np.inf, np.inf
         return scale.from_free(free), log_density
 
-    def _cubic(self, rows: Array, cell: Array) -> tuple[Array, Array, tuple[Array, ...]]:
-        """A cell's start and length, and the coefficients of the distribution function in it."""
-        ends = np.add.outer([0, 1], rows * self.knots.shape[1] + cell)
+    def _cubic(self, at: Array) -> tuple[Array, Array, tuple[Array, ...]]:
+        """The start, length and coefficients of the cells that begin at these flat indices."""
+        ends = np.add.outer([0, 1], at)
         (start, end), (base, top) = self.knots.take(ends), self.cdf.take(ends)
         length, rise = end - start, top - base
         left, right = self.density.take(ends) * length

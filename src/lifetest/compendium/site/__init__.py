@@ -5,8 +5,6 @@ hands the outputs to myst-nb, adds the ``downloads``, and puts the finished site
 Nothing here can change what a chapter computes, so editing it reruns no chapter.
 """
 
-import atexit
-import gc
 from importlib.util import find_spec
 
 from lifetest.errors import LifetestError
@@ -28,9 +26,3 @@ def require_book_tools() -> None:
             "Install lifetest[book] from where you installed lifetest: "
             'in a clone, pip install ".[book]"'
         )
-
-
-def collect_seldom() -> None:
-    """Pages and figures are many small objects: scan them for garbage seldom, and not at exit."""
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)

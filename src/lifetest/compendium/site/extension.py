@@ -3,6 +3,8 @@
 Sphinx writes a draft, which replaces the site only if it was made without a warning.
 """
 
+import atexit
+import gc
 import logging
 import re
 import shutil
@@ -18,7 +20,7 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from myst_nb.ext.glue.crossref import read_glue_cache
 from sphinx.util.logging import WarningStreamHandler
 
-from lifetest.compendium.site import BuildError, collect_seldom, folder
+from lifetest.compendium.site import BuildError, folder
 from lifetest.compendium.site.contents import stem
 from lifetest.compendium.site.downloads import Downloads
 from lifetest.compendium.site.execute import with_outputs
@@ -41,6 +43,11 @@ class Site:
         with ExitStack() as stack:
             stack.enter_context(folder.claim(settings))
             self.edition = edition = Runner(settings).run()
+            # Pages are millions of small objects. Scanning them for garbage would take a fifth of
+            # the time to render them, and seconds more at exit.
+            gc.disable()
+            stack.callback(gc.enable)
+            atexit.register(gc.freeze)
             self._claim = stack.pop_all()
         say("rendering the pages")
         read_glue_cache.cache_clear()
@@ -160,7 +167,6 @@ def _hold_punctuation(app: Any, tree: nodes.document, name: str) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     """Connect the steps."""
-    collect_seldom()
     site = Site()
     app.add_config_value("lifetest_settings", None, "", [Settings])
     app.connect("config-inited", site.run_chapters, priority=100)

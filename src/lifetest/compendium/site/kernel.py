@@ -15,11 +15,13 @@ from jupyter_core.utils import run_sync
 
 from lifetest.compendium.chapter import BUILD_VARIABLE
 
-#: ``collect_seldom`` before anything is imported, and then the kernel.
+#: Imports and figures are many small objects. Python is to scan them for garbage seldom: not while
+#: the kernel starts, nor at its exit.
 _LAUNCH = (
-    "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze); "
+    "import atexit, gc; gc.disable(); atexit.register(gc.freeze); "
     "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
 )
+_READY = "import gc; gc.freeze(); gc.set_threshold(100_000); gc.enable(); del gc"
 
 
 class Kernel(AsyncKernelManager):
@@ -63,7 +65,7 @@ class Kernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         command = [sys.executable, "-P", "-c", _LAUNCH, "-f", "{connection_file}"]
-        lines = [f"--IPKernelApp.exec_lines={line}" for line in self._imports]
+        lines = [f"--IPKernelApp.exec_lines={line}" for line in [*self._imports, _READY]]
         return KernelSpec(argv=[*command, "--log-level=CRITICAL", *lines], language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
