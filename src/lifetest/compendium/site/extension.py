@@ -43,11 +43,6 @@ class Site:
         with ExitStack() as stack:
             stack.enter_context(folder.claim(settings))
             self.edition = edition = Runner(settings).run()
-            # Pages are millions of small objects. Scanning them for garbage would take a fifth of
-            # the time to render them, and seconds more at exit.
-            gc.disable()
-            stack.callback(gc.enable)
-            atexit.register(gc.freeze)
             self._claim = stack.pop_all()
         say("rendering the pages")
         read_glue_cache.cache_clear()
@@ -167,6 +162,9 @@ def _hold_punctuation(app: Any, tree: nodes.document, name: str) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     """Connect the steps."""
+    # Pages are millions of small objects: scan them for garbage seldom, and not at exit.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     site = Site()
     app.add_config_value("lifetest_settings", None, "", [Settings])
     app.connect("config-inited", site.run_chapters, priority=100)
