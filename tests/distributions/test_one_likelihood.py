@@ -148,3 +148,20 @@ def test_a_limit_of_the_family_is_reported_as_a_boundary_with_its_height(model):
     table = lt.compare_models(batch, [model])
     assert set(table["status"]) == {"boundary"}
     assert (table["loglik"].to_numpy() >= lt.mle(lt.exponential, batch).loglik - 1e-9).all()
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1, 1e200])
+@pytest.mark.parametrize("shape", [1e-3, 0.7, 40, 3000])
+def test_the_weibull_sums_hold_at_extreme_shapes_and_units(shape, unit):
+    time = unit * np.array([1e-9, 0.97, 0.999, 1, 1.001])
+    failed, withdrawn = [1, 2, 0, 1, 0], [0, 0, 5, 0, 300]
+    scales = unit * np.array([0.999, 1.002, 50])
+    with mp.workdps(50):
+        k, right = mp.mpf(shape), []
+        for scale in scales:
+            z = [mp.mpf(t) / mp.mpf(scale) for t in time]
+            rows = zip(z, failed, withdrawn, strict=True)
+            terms = (d * mp.log(k / scale * x ** (k - 1)) - (d + w) * x**k for x, d, w in rows)
+            right.append(float(sum(terms)))
+    found = lt.weibull.loglik(lt.Sample(time, failed, withdrawn), [(shape, s) for s in scales])
+    np.testing.assert_allclose(found, right, rtol=1e-9)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import BLOCK, Array, blocks
+from .._arrays import Array, blocks
 from .._solvers import Objective, Peak, maximise
 from ..distributions import Distribution, _family
 from ..sample import Sample
@@ -20,7 +20,7 @@ def in_blocks(
     """Run a search a block at a time, on the samples that have failures enough."""
     p = len(distribution.parameters)
     peaks = []
-    for part in blocks(len(batch), batch.shape[1], 2 * BLOCK):
+    for part in blocks(*batch.shape):
         block = batch[part]
         possible = has_enough_failures(block, p)
         if possible.all():
